@@ -7,17 +7,19 @@ times slower than OpenBLAS. scipy calls BLAS by its Fortran names, which GSL doe
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import DTypeLike
 from scipy.linalg.blas import get_blas_funcs
 
-from .arrays import Floats
+from .arrays import Floats, Ints
 
-_STRIP = 256
+_STRIP = 64
+_BELOW = np.tri(_STRIP, k=-1, dtype=bool)
 _TINY = 1e-12  # keeps denormal numbers, which are slow, out of single-precision products
 
 
-def large_zeros(rows: int, columns: int) -> Floats:
+def large_zeros(rows: int, columns: int, precision: DTypeLike = float) -> Floats:
     """`np.zeros` maps its memory in small pages, which are several times slower to fill."""
-    return np.full((rows, columns), 0.0)
+    return np.full((rows, columns), 0.0, precision)
 
 
 def product(left: Floats, right: Floats) -> Floats:
@@ -30,21 +32,26 @@ def product(left: Floats, right: Floats) -> Floats:
 
 
 def quadratic_forms(symmetric: Floats, columns: Floats, single: bool = False) -> Floats:
-    """cᵀ S c for each column c, from one triangle of S, which halves the work; `single` precision halves it again.
-    S may be overwritten."""
+    """cᵀ S c for each column c, from one triangle of S, which halves the work; `single` precision halves it again."""
     if columns.size == 0:
         return np.zeros(columns.shape[1])
-    if single:
-        symmetric, columns = (np.add(one, _TINY, out=np.empty(one.shape, np.float32)) for one in (symmetric, columns))
-    symmetric[np.diag_indices(len(symmetric))] /= 2
-    doubled = get_blas_funcs("trmm", (columns,))(2.0, symmetric.T, columns.T, side=1).T
+    columns = columns.astype(np.float32 if single else float, copy=False)
+    triangle = np.add(symmetric, _TINY * single, out=np.empty(symmetric.shape, columns.dtype))
+    triangle.flat[:: len(triangle) + 1] /= 2
+    doubled = get_blas_funcs("trmm", (columns,))(2.0, triangle.T, columns.T, side=1).T
     return np.einsum("sp,sp->p", doubled, columns).astype(float)
+
+
+def submatrix(matrix: Floats, which: Ints) -> Floats:
+    """These rows and columns of a matrix in C order. It is several times faster than `np.ix_`."""
+    return matrix.take(which.astype(np.int64)[:, None] * len(matrix) + which)
 
 
 def mirror_upper(matrix: Floats) -> Floats:
     """Copies the upper triangle onto the lower, in place. In strips, that is several times faster than all at once."""
     for start in range(0, len(matrix), _STRIP):
         strip, below = slice(start, start + _STRIP), slice(start + _STRIP, None)
-        matrix[strip, strip] = np.triu(matrix[strip, strip]) + np.triu(matrix[strip, strip], 1).T
+        corner = matrix[strip, strip]
+        np.copyto(corner, corner.T.copy(), where=_BELOW[: len(corner), : len(corner)])
         matrix[below, strip] = matrix[strip, below].T
     return matrix

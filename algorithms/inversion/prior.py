@@ -95,6 +95,10 @@ class Prior:
         return max(getattr(self, name) for name in self.lengths_in_use)
 
     @property
+    def shortest_km(self) -> float:
+        return min(getattr(scale, name) for _, scale in self.scales() for name in scale.lengths_in_use)
+
+    @property
     def variance(self) -> float:
         """At one point and time, around the level."""
         return self.lasting_variance + self.passing_variance

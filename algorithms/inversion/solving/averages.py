@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Floats, Ints, members_by_group
+from ...arrays import Floats, members_by_group
 from ...geometry.grid import Squares
 from ...geometry.polygons import polygon_area
 from ...geometry.sites import Sites
@@ -25,7 +25,7 @@ from .iterative import CovarianceOperator
 from .likelihoods import Gaussians
 from .neighbors import HALO, BlobIndex
 from .posterior import Posterior
-from .terms import block_terms, covariance, scale_footprints, term_weights
+from .terms import block_covariances
 
 _AREAS_AT_ONCE = 32
 _BLOCK_SIZE = 640
@@ -87,30 +87,24 @@ class _Averager:
         """Per area, the variance that the observations remove."""
         if self._posterior.inverse is not None:
             return (product(with_data, self._posterior.inverse) * with_data).sum(axis=1)
-        explained, large = np.zeros(len(areas)), []
+        observations, noise = self._observations, self._posterior.observed.variance
+        explained, large, small = np.zeros(len(areas)), [], {}
         for at in np.flatnonzero(with_data.any(axis=1)):
             blobs = self._index.near(areas[at].x, areas[at].y, HALO * self._prior.longest_km)
-            near = np.flatnonzero(np.isin(self._observations.site, self._observations.sites.owner[blobs]))
+            near = np.flatnonzero(np.isin(observations.site, observations.sites.owner[blobs]))
             if len(near) > self._posterior.dense_limit / 3:
                 large.append(at)
             elif len(near):
-                explained[at] = with_data[at, near] @ self._inverse_among(near) @ with_data[at, near]
+                small[at] = near
+        matrices = block_covariances(observations, small.values(), self._prior, noise, self._progress)
+        for (at, near), matrix in zip(small.items(), matrices):
+            explained[at] = with_data[at, near] @ invert(matrix, self._progress)[0] @ with_data[at, near]
         if large:
             size = np.abs(with_data[large]).max(axis=1)  # the solver's tolerance is absolute
             sides, (blocks, operator) = with_data[large].T / size, self._whole_problem
-            noise = self._posterior.observed.variance
             solved = operator.solve(sides, noise, blocks.apply_inverse, np.zeros_like(sides), self._progress)
             explained[large] = (solved * sides).sum(axis=0) * size**2
         return explained
-
-    def _inverse_among(self, members: Ints) -> Floats:
-        terms = block_terms(self._observations, members, self._scales, self._progress)
-        weights = term_weights(self._prior, self._observations.period_count)
-        return invert(covariance(terms, weights, self._posterior.observed.variance[members]), self._progress)[0]
-
-    @cached_property
-    def _scales(self) -> list[Footprints]:
-        return scale_footprints(self._observations, self._prior)
 
     @cached_property
     def _whole_problem(self) -> tuple[Blocks, CovarianceOperator]:

@@ -19,7 +19,7 @@ from .dense import add_to_diagonal, invert
 from .likelihoods import Gaussians
 from .neighbors import with_rims
 from .observations import Levels, Observations
-from .terms import Term, block_terms, correlations, covariance, scale_footprints, term_weights, terms_of
+from .terms import Term, block_covariances, correlations, covariance, scale_footprints, term_weights, terms_of
 
 _NUDGE = 1e-4  # of a setting's log, for its derivative
 _LEAST_VARIANCE = 1e-8
@@ -51,8 +51,12 @@ def right_sides(observed: Gaussians, levels: Levels) -> Floats:
 
 
 class Blocks:
-    def __init__(self, observations: Observations, members: Sequence[Ints], progress: Progress) -> None:
+    def __init__(
+        self, observations: Observations, members: Sequence[Ints], progress: Progress, for_fitting: bool = False
+    ) -> None:
+        """Blocks `for_fitting` keep their covariance's terms, which `evidence_slopes` needs."""
         self.observations, self.members, self._progress = observations, members, progress
+        self._for_fitting = for_fitting
         self.inverses: list[Floats] = []
         self._terms: list[list[Term]] = []
         self._lengths: list[float] = []
@@ -82,18 +86,24 @@ class Blocks:
             term_weights(prior, self.observations.period_count),
         )
         if lengths != self._lengths:
-            self.inverses, self._terms, self._lengths = [], list(self._terms_under(prior)), lengths
+            self.inverses, self._terms, self._lengths = [], [], lengths
         is_same_prior = self.inverses and np.array_equal(weights, self._weights)
         if is_same_prior and np.mean(noise != self._noise) < _FEW:
             for members, inverse in zip(self.members, self.inverses):
                 self._log_determinant += add_to_diagonal(inverse, (noise - self._noise)[members])
         else:
             self.inverses, self._log_determinant = [], 0.0
-            for members, terms in zip(self.members, self._terms):
-                inverse, log_determinant = invert(covariance(terms, weights, noise[members]), self._progress)
+            for matrix in self._covariances(prior, weights, noise):
+                inverse, log_determinant = invert(matrix, self._progress)
                 self.inverses.append(inverse)
                 self._log_determinant += log_determinant
         self._weights, self._noise = weights, noise
+
+    def _covariances(self, prior: Prior, weights: Floats, noise: Floats) -> Iterator[Floats]:
+        if not self._for_fitting:
+            return block_covariances(self.observations, self.members, prior, noise, self._progress)
+        self._terms = self._terms or list(self._terms_under(prior))
+        return (covariance(terms, weights, noise[members]) for members, terms in zip(self.members, self._terms))
 
     def _terms_under(self, prior: Prior) -> Iterator[list[Term]]:
         """Per block. No fitted length changes the fine scale, so it is built once."""
@@ -104,11 +114,10 @@ class Blocks:
 
     def overlapping_cavity_variances(self, prior: Prior, observed: Gaussians) -> Floats:
         """Each block is solved with a rim of its neighbors, without which its edge would seem less well known."""
-        scales, variances = scale_footprints(self.observations, prior), np.empty(len(self.observations))
-        weights = term_weights(prior, self.observations.period_count)
-        for members, wide in zip(self.members, with_rims(self.observations, prior, self.members)):
-            terms = block_terms(self.observations, wide, scales, self._progress)
-            inverse = invert(covariance(terms, weights, observed.variance[wide]), self._progress)[0]
+        variances, rimmed = np.empty(len(self.observations)), list(with_rims(self.observations, prior, self.members))
+        matrices = block_covariances(self.observations, rimmed, prior, observed.variance, self._progress)
+        for members, wide, matrix in zip(self.members, rimmed, matrices):
+            inverse = invert(matrix, self._progress)[0]
             variances[members] = 1 / np.diagonal(inverse)[np.searchsorted(wide, members)] - observed.variance[members]
         return np.maximum(variances, _LEAST_VARIANCE)
 

@@ -9,17 +9,20 @@ from functools import partial
 
 import numpy as np
 
-from ...arrays import Floats, Ints, members_by_group
+from ...arrays import Bools, Floats, Ints, members_by_group
 from ...geometry.boxes import box_numbers
 from ...geometry.sites import Sites
 from ...parallel import in_parallel, slices
-from ...products import product, quadratic_forms
+from ...products import product, quadratic_forms, submatrix
 from ...progress import SILENT, Progress
+from ..entries import single_rounding
 from ..kernel import REACH, Footprints, correlation, correlation_with_points
 from .dense import invert
 from .likelihoods import Gaussians
 from .neighbors import TILINGS, BlobIndex
+from .periods import gains_over_periods
 from .posterior import Posterior
+from .terms import block_covariances
 
 _TILE_POINTS = 1000
 _TILES_AT_ONCE = 64
@@ -56,7 +59,8 @@ def predict(
         near = slice(None) if whole else predictor.index.around(places[points], tiling.halo * predictor.length)
         sites = np.unique(observations.sites.owner[near])
         tiles = [box[part] for box in _by_box(points, in_cells, tiling.tile_cells) for part in _even_parts(len(box))]
-        fill = partial(predictor.fill, sites, predictor.gains(sites, progress))
+        gains = predictor.gains(sites, progress)
+        fill = partial(predictor.fill, sites, gains, predictor.need_doubles(sites, gains))
         batches = slices(len(tiles), _TILES_AT_ONCE)
         for batch, part in zip(batches, share.split([batch.stop - batch.start for batch in batches])):
             in_parallel(fill, predictor.with_footprints(tiles[batch]), part, uses_blas=True)
@@ -88,6 +92,8 @@ class _Predictor:
         self.results = [Gaussians(np.empty(len(places)), np.empty(len(places))) for _ in quantities]
         self.index, self.length = BlobIndex(observations.sites, prior), prior.longest_km
         self._posterior, self._quantities, self._places = posterior, quantities, places
+        tile_km = TILINGS[places.shape[1]].tile_cells * observations.cell_km
+        self._rounding = single_rounding(2**0.5 * tile_km + self.length, prior.shortest_km)
         self._footprints = Footprints.of(observations.sites, prior)
         periods = range(observations.period_count)
         self._passing = prior.period_variances(observations.period_count)
@@ -106,38 +112,12 @@ class _Predictor:
             return [np.zeros((0, 0)) for _ in self._factors]
         if posterior.inverse is not None and len(sites) == len(posterior.inverse):
             return [factor[0] ** 2 * posterior.inverse for factor in self._factors]
-        own = self._footprints.sites(sites)
-        correlations = correlation(own, own, progress)
-        if observations.period_count == 1:
-            correlations *= prior.sd**2
-            noise = posterior.observed.variance[sites] + prior.nugget**2 + prior.period_nugget**2
-            correlations[np.diag_indices(len(sites))] += noise
-            inverse = invert(correlations, progress)[0]
-            return [factor[0] ** 2 * inverse for factor in self._factors]
-        return self._gains_over_periods(sites, correlations, progress)
-
-    def _gains_over_periods(self, sites: Ints, correlations: Floats, progress: Progress) -> list[Floats]:
-        """Given the lasting field the periods are independent, so Woodbury's identity needs no larger matrix."""
-        prior, observations = self._posterior.prior, self._posterior.observations
-        precisions = {}
-        for period in range(observations.period_count):
-            members = np.flatnonzero((observations.period == period) & np.isin(observations.site, sites))
-            if len(members):
-                local = np.searchsorted(sites, observations.site[members])
-                noise = np.diag(self._posterior.observed.variance[members] + prior.period_nugget**2)
-                block = np.ix_(local, local)
-                precisions[period] = block, invert(self._passing[period] * correlations[block] + noise, progress)[0]
-
-        def summed(factor: Floats) -> Floats:
-            total = np.zeros_like(correlations)
-            for period, (block, precision) in precisions.items():
-                total[block] += factor[period] * precision
-            return total
-
-        pooled = invert(summed(np.ones(observations.period_count)), progress)[0]
-        lasting = prior.sd**2 * correlations + prior.nugget**2 * np.eye(len(sites))
-        remaining = pooled - _sandwich(pooled, invert(lasting + pooled, progress)[0], progress)
-        return [summed(factor**2) - _sandwich(summed(factor), remaining, progress) for factor in self._factors]
+        if observations.period_count > 1:
+            own = self._footprints.sites(sites)
+            return gains_over_periods(posterior, sites, correlation(own, own, progress), self._factors, progress)
+        (matrix,) = block_covariances(observations, [sites], prior, posterior.observed.variance, progress)
+        inverse = invert(matrix, progress)[0]
+        return [factor[0] ** 2 * inverse for factor in self._factors]
 
     def with_footprints(self, tiles: Sequence[Ints]) -> list[tuple[Ints, Footprints]]:
         """Found for many tiles at once, which is several times quicker."""
@@ -148,19 +128,27 @@ class _Predictor:
         )
         return [(tile, together.blobs(slice(end - len(tile), end))) for tile, end in zip(tiles, ends)]
 
-    def fill(self, sites: Ints, gains: Sequence[Floats], tile: tuple[Ints, Footprints]) -> None:
+    def need_doubles(self, sites: Ints, gains: Sequence[Floats]) -> Bools:
+        """The sites whose weight in a mean or an SD would magnify the rounding of single precision too much."""
+        leverage = np.abs(np.hstack(self._weights)).max(axis=1, initial=1.0)
+        for gain in gains:
+            leverage[sites] = np.maximum(leverage[sites], np.sqrt(np.abs(np.diagonal(gain))))
+        return self._rounding * leverage > _LEAST_INFLUENCE
+
+    def fill(self, sites: Ints, gains: Sequence[Floats], need_doubles: Bools, tile: tuple[Ints, Footprints]) -> None:
         (points, targets), prior, solution = tile, self._posterior.prior, self._posterior.solution
         places = targets.places
         depth = places[:, 2] if places.shape[1] > 2 else None
         near = self._footprints.blobs(self.index.around(places, REACH * self.length))
+        precision = np.float64 if need_doubles[near.owner].any() else np.float32
         # Sites by points, so that picking sites copies whole rows.
-        near_sites, correlations = correlation_with_points(near, targets)
+        near_sites, correlations = correlation_with_points(near, targets, precision)
         local = np.searchsorted(sites, near_sites)
         in_region = np.flatnonzero(np.append(sites, -1)[local] == near_sites)
         local = local[in_region]
         strongest = correlations.max(axis=1)[in_region]
         for quantity, weights, gain, result in zip(self._quantities, self._weights, gains, self.results):
-            smooth = product(weights[near_sites].T, correlations)
+            smooth = product(weights[near_sites].T.astype(correlations.dtype), correlations).astype(float)
             levels = np.array(quantity.levels)[:, None]
             if depth is not None and len(quantity.levels_per_km):
                 levels = levels + np.outer(quantity.levels_per_km, depth)
@@ -168,7 +156,7 @@ class _Predictor:
             unexplained = levels - smooth[1:]
             influence = strongest**2 * np.diagonal(gain)[local]
             matter = influence > _LEAST_INFLUENCE**2
-            own_gain = gain.take(local[matter, None] * len(gain) + local[matter])
+            own_gain = submatrix(gain, local[matter])
             rough = influence.sum() < _SINGLE_PRECISION_INFLUENCE
             removed = quadratic_forms(own_gain, correlations[in_region[matter]], rough)
             in_periods = sum(weight**2 for weight in quantity.periods.values())
@@ -181,11 +169,3 @@ class _Predictor:
                 + in_periods * prior.period_nugget**2
                 + (unexplained * (solution.level_covariance @ unexplained)).sum(axis=0)
             )
-
-
-def _sandwich(bread: Floats, filling: Floats, progress: Progress) -> Floats:
-    result = np.empty_like(bread)
-    for rows in slices(len(bread), 1000):
-        progress.check()
-        result[rows] = product(product(bread[rows], filling), bread)
-    return result

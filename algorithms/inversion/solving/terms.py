@@ -5,14 +5,14 @@ Only the weights depend on the prior's amplitudes, so a fit builds the matrices 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg.blas import daxpy
 
 from ...arrays import Floats, Ints
-from ...products import large_zeros, product
+from ...products import large_zeros, product, submatrix
 from ...progress import Progress
 from ..kernel import Footprints, correlation
 from ..prior import Prior
@@ -30,12 +30,12 @@ class Term:
         return result
 
     def trace_with(self, symmetric: Floats) -> float:
-        part = symmetric[self.members][:, self.members]
+        part = symmetric if isinstance(self.members, slice) else submatrix(symmetric, self.members)
         return float(np.trace(part) if self.matrix is None else np.vdot(part, self.matrix))
 
 
 def term_weights(prior: Prior, period_count: int) -> Floats:
-    """In the order of `block_terms`."""
+    """In the order of `terms_of`."""
     shares = np.array([share for share, _ in prior.scales()])
     passing: Floats = (
         np.outer(shares, prior.period_variances(period_count)).ravel() if period_count > 1 else np.empty(0)
@@ -43,10 +43,25 @@ def term_weights(prior: Prior, period_count: int) -> Floats:
     return np.concatenate([prior.sd**2 * shares, passing, [prior.nugget**2, prior.period_nugget**2]])
 
 
-def block_terms(
-    observations: Observations, members: Ints, scales: Sequence[Footprints], progress: Progress
-) -> list[Term]:
-    return terms_of(observations, members, correlations(observations, members, scales, progress))
+def block_covariances(
+    observations: Observations, blocks: Iterable[Ints], prior: Prior, noise: Floats, progress: Progress
+) -> Iterator[Floats]:
+    """Each block's `covariance` in one go, without its terms. `noise` is that of all observations."""
+    footprints = Footprints.of(observations.sites, prior)
+    for members in blocks:
+        sites, local = np.unique(observations.site[members], return_inverse=True)
+        own = footprints.sites(sites)
+        total, diagonal = correlation(own, own, progress), noise[members] + prior.period_nugget**2
+        if observations.period_count == 1:
+            total *= prior.sd**2
+            diagonal += prior.nugget**2
+        else:
+            period, total = observations.period[members], submatrix(total, local)
+            passing = prior.period_variances(observations.period_count)[period]
+            total *= np.where(period[:, None] == period, prior.sd**2 + passing, prior.sd**2)
+            total[local[:, None] == local] += prior.nugget**2
+        total.flat[:: len(total) + 1] += diagonal
+        yield total
 
 
 def correlations(
@@ -65,8 +80,8 @@ def terms_of(observations: Observations, members: Ints, smooth: Sequence[Floats]
         return [*(Term(everyone, matrix) for matrix in smooth), Term(everyone, None), Term(everyone, None)]
     periods = [np.flatnonzero(observations.period[members] == period) for period in range(observations.period_count)]
     return [
-        *(Term(everyone, matrix[np.ix_(local, local)]) for matrix in smooth),
-        *(Term(own, matrix[np.ix_(local[own], local[own])]) for matrix in smooth for own in periods),
+        *(Term(everyone, submatrix(matrix, local)) for matrix in smooth),
+        *(Term(own, submatrix(matrix, local[own])) for matrix in smooth for own in periods),
         Term(everyone, (site[:, None] == site).astype(float)),
         Term(everyone, None),
     ]
