@@ -14,9 +14,11 @@ from ..arrays import Bools, Floats, Ints, Texts
 from ..errors import InputError
 from ..frames import data_frame
 from ..geometry.planes import WorkingPlane, sphere_km
+from ..parallel import slices
 from .dates import to_datetimes
 
 DAYS_PER_YEAR = 365.25
+_CHUNK = 50_000
 
 
 @dataclass(frozen=True)
@@ -116,7 +118,7 @@ class Catalog:
         tied = np.flatnonzero(np.append(equal, False) | np.append(False, equal)) if len(self) else order
         # The time's rank and the hash's leading bits in one key, which sorts several times faster than two.
         rank, bits = np.append(0, np.cumsum(~equal))[tied].astype(np.uint64), len(self).bit_length() + 1
-        key = (rank << np.uint64(64 - bits)) | (self.take(order[tied]).fingerprint() >> np.uint64(bits))
+        key = (rank << np.uint64(64 - bits)) | (self.fingerprint(order[tied]) >> np.uint64(bits))
         order[tied] = order[tied][np.argsort(key, kind="stable")]
         return order
 
@@ -129,16 +131,19 @@ class Catalog:
             return np.column_stack([self.x_km, self.y_km])
         return sphere_km(self.longitude, self.latitude)
 
-    def fingerprint(self) -> Ints:
+    def fingerprint(self, which: Ints | None = None) -> Ints:
         """A hash of each event, for an order that does not depend on the rows'."""
-        mixed = np.zeros(len(self), dtype=np.uint64)
-        located = np.isfinite(self.longitude).any()
+        which = np.arange(len(self)) if which is None else which
+        hashes, located = np.zeros(len(which), dtype=np.uint64), np.isfinite(_take(self.longitude, which)).any()
         place = (self.longitude, self.latitude) if located else (self.x_km, self.y_km)
-        for column in (self.time_days, self.magnitude, self.depth_km, *place):
-            mixed ^= np.round(np.nan_to_num(column) * 1e5).astype(np.int64).view(np.uint64)
-            mixed *= np.uint64(0x9E3779B97F4A7C15)
-            mixed ^= mixed >> np.uint64(29)
-        return mixed
+        for part in slices(len(which), _CHUNK):
+            mixed = hashes[part]
+            for column in (self.time_days, self.magnitude, self.depth_km, *place):
+                values = column[which[part]]
+                mixed ^= np.rint(np.where(np.isfinite(values), values, 0) * 1e5).astype(np.int64).view(np.uint64)
+                mixed *= np.uint64(0x9E3779B97F4A7C15)
+                mixed ^= mixed >> np.uint64(29)
+        return hashes
 
 
 _COLUMNS = tuple(column.name for column in fields(Catalog) if column.name not in ("dropped", "warnings", "plane"))

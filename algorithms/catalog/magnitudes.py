@@ -200,7 +200,10 @@ def zero_is_placeholder(magnitude: Floats) -> bool:
 
 
 def _finest_step(magnitude: Floats) -> float:
+    allowed = 0.001 * len(magnitude)
     for step in _STEPS:
+        if np.count_nonzero(~_on_step(magnitude[::100], step)) > allowed:  # settles most steps at little cost
+            continue
         # A handful of events can sit on a coarse step by chance.
         if (step <= _MIXED_STEP or len(magnitude) >= 20) and np.mean(_on_step(magnitude, step)) >= 0.999:
             return step

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from ..arrays import Bools, Floats
 from ..errors import InputError
 from ..geometry.planes import EARTH_RADIUS_KM, wrap_longitude
-from ..parallel import in_parallel, slices
 from ..progress import SILENT, Progress
 from .events import Catalog
 
@@ -26,15 +27,19 @@ def distances_from_middle_km(catalog: Catalog, progress: Progress = SILENT) -> F
     """Of each event from the median epicenter."""
     sample = catalog.take(np.arange(0, len(catalog), max(1, len(catalog) // 50_000))).cartesian_km()
     middle = np.median(sample, axis=0)
-    on_sphere = len(middle) == 3
-    if on_sphere:
-        middle *= EARTH_RADIUS_KM / max(float(np.linalg.norm(middle)), 1e-9)
-
-    def chords(rows: slice) -> Floats:
-        return np.linalg.norm(catalog.take(np.arange(rows.start, rows.stop)).cartesian_km() - middle, axis=1)
-
-    chord = np.concatenate(in_parallel(chords, slices(len(catalog), 100_000), progress))
-    return 2 * EARTH_RADIUS_KM * np.arcsin(np.minimum(chord / (2 * EARTH_RADIUS_KM), 1)) if on_sphere else chord
+    if len(middle) == 2:
+        return np.hypot(catalog.x_km - middle[0], catalog.y_km - middle[1])
+    longitude, latitude = np.degrees([np.arctan2(middle[1], middle[0]), np.arctan2(middle[2], np.hypot(*middle[:2]))])
+    distance = np.empty(len(catalog))
+    for rows in progress.chunks(len(catalog), 50_000):
+        # The haversine of small differences keeps its digits in single precision, whose sines are far faster.
+        east, north, own = (
+            np.radians(one).astype(np.float32)
+            for one in (catalog.longitude[rows] - longitude, catalog.latitude[rows] - latitude, catalog.latitude[rows])
+        )
+        haversine = np.sin(north / 2) ** 2 + np.cos(own) * np.sin(east / 2) ** 2 * math.cos(math.radians(latitude))
+        distance[rows] = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
+    return distance
 
 
 def without_strays(catalog: Catalog, progress: Progress = SILENT, wanted: Bools | bool = False) -> Catalog:

@@ -15,8 +15,10 @@ from scipy.special import ndtr
 from ..arrays import Floats, Ints
 from ..exponential import LN10
 from ..geometry.partitions import order_by, regions
+from ..products import product
 
-SPANS_DAYS = 4.0 ** np.arange(10) * 8 / 86_400  # 8 seconds to 24 days
+_SPAN_RATIO = 4
+SPANS_DAYS = _SPAN_RATIO ** np.arange(10.0) * 8 / 86_400  # 8 seconds to 24 days
 _REGION_KM = 500.0
 _WIDEST_GAP = 6.0
 _CURVES = [(share, sd) for share in (0.5, 0.75, 0.9, 0.99) for sd in (0.01, 0.12, 0.25)]  # affected events; blur
@@ -42,17 +44,20 @@ def largest_before(days: Floats, size: Ints, places: Floats) -> list[Ints]:
     order = order_by(region)
     # On one clock, with the regions far apart.
     clock = days[order] - days[0] + region[order] * (days[-1] - days[0] + 4 * SPANS_DAYS[-1])
-    ticks, size, found = (clock / SPANS_DAYS[0]).astype(np.int64), size[order].astype(np.uint8), []
+    slot, size, found = (clock / SPANS_DAYS[0]).astype(np.int64), size[order].astype(np.uint8), []
     del region, clock
-    for span in SPANS_DAYS:
-        slot = ticks // round(span / SPANS_DAYS[0])
-        so_far = (np.maximum.accumulate(slot << 8 | size) & 255).astype(np.uint8)
-        step = np.diff(slot, prepend=-2)
-        earlier = np.where(step <= 1, np.roll(so_far, 1), 0).astype(np.uint8)
-        starts = np.flatnonzero(step)
+    so_far = np.empty_like(slot)
+    for _ in SPANS_DAYS:
+        # With the slot in the leading bits, the running maximum starts anew in each.
+        np.maximum.accumulate(np.bitwise_or(np.left_shift(slot, 8, out=so_far), size, out=so_far), out=so_far)
+        earlier = np.roll(so_far.astype(np.uint8), 1)
+        step = np.subtract(slot[1:], slot[:-1], out=so_far[1:])
+        earlier[0], earlier[1:] = 0, earlier[1:] * (step <= 1)
+        starts = np.flatnonzero(np.append(True, step != 0))
         largest = np.empty(len(order), dtype=np.uint8)
-        largest[order] = np.maximum(earlier, np.repeat(earlier[starts], np.diff(starts, append=len(order))))
+        largest[order] = np.maximum(earlier, earlier.take(starts).repeat(np.diff(starts, append=len(order))))
         found.append(largest)
+        slot //= _SPAN_RATIO
     return found
 
 
@@ -96,9 +101,11 @@ def _trials(counts: Floats, lowest: int, b: Floats, width: float) -> Iterator[tu
     law = 10 ** (-b[:, None] * width * np.arange(classes))
     law = law / law.sum(axis=1, keepdims=True)
     share, sd = np.array(_CURVES).T
-    above = np.arange(classes) - np.arange(-3, rows + 3)[:, None] + 0.5  # per midpoint from 3 below the threshold
-    seen = 1 - share[:, None, None] * ndtr(-above * width / sd[:, None, None])
-    log_seen, log_recorded = np.log(seen), np.log(np.einsum("cme,be->cbm", seen, law))
+    # The midpoints start 3 below the threshold. A curve depends only on how far an excess lies above its own.
+    curves = 1 - share[:, None] * ndtr(-(np.arange(-rows - 2, classes + 3) + 0.5) * width / sd[:, None])
+    above = np.arange(classes) - np.arange(-3, rows + 3)[:, None] + rows + 2
+    seen, log_seen = curves.take(above, axis=1), np.log(curves).take(above, axis=1)
+    log_recorded = np.log(product(law, seen.reshape(-1, classes).T)).reshape(len(b), len(_CURVES), -1).swapaxes(0, 1)
     per_row, log_law = counts.sum(axis=1), np.einsum("re,be->br", counts, np.log(law))
     log_law -= 0.5 * (np.log(_B_FACTORS)[:, None] / _B_LOG_SD) ** 2
     margin = np.ceil(2 * sd / width - 0.3).astype(np.int64)

@@ -98,13 +98,12 @@ def event_thresholds(
         return np.clip((magnitude - bins.floor + TOLERANCE) / curves.width + 2, 1, 255).astype(np.int16)
 
     # Below the floor, magnitudes count as at it: the cut has left few of them, and not at random.
-    lifted, places = np.maximum(events.magnitude, bins.floor), _places(events, by_depth)
+    lifted, size = np.maximum(events.magnitude, bins.floor), size_of(events.magnitude)
     (level, low), largest = side_by_side(
-        lambda: recording_levels(lifted, places, progress.still()),
+        lambda: recording_levels(lifted, _places(events, by_depth), progress.still()),
         lambda: _largest_before(events, shocks, size_of),
         stage.neighbors,
     )
-    size = size_of(events.magnitude)
     groups, calm = _Groups(level), whole
     # Blind spells first pass for a poor network; the second round leaves them out.
     for _ in stage.fit.each(range(2)):
@@ -125,7 +124,8 @@ def _places(events: Catalog, by_depth: bool) -> Floats:
     places = np.column_stack([events.x_km, events.y_km]) if np.isfinite(events.x_km).any() else events.cartesian_km()
     if by_depth:
         places = np.column_stack([places[:, :2], _DEPTH_WEIGHT * events.depth_km])
-    return np.nan_to_num(places)
+    places[~np.isfinite(places)] = 0
+    return places
 
 
 def _real_shocks(shocks: Catalog, twin_rows: Ints) -> Catalog:

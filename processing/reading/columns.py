@@ -8,11 +8,11 @@ from itertools import islice
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from osgeo import ogr
 from qgis.core import QgsProcessingFeatureSource, QgsProviderRegistry
 
 from ...algorithms.arrays import Bools, Floats, Ints
+from ...algorithms.distinct import factorized
 from ...algorithms.progress import Progress
 from .layer import Columns, Layer
 from .written_times import may_be_misread, mended_times, open_table
@@ -131,8 +131,7 @@ def _stored(column: Any) -> Floats:
     if data.dtype.kind in "fiub":
         return np.where(missing, np.nan, data.astype(float))
     # Types come in long runs, and Python's strings are slow to make.
-    starts = np.append(True, data[1:] != data[:-1])[: len(data)]
-    codes, distinct = pd.factorize(data[starts].astype(object))
-    codes = codes[np.cumsum(starts) - 1]
-    texts = [text.decode() if isinstance(text, bytes) else text for text in distinct]
-    return np.array([*texts, None], dtype=object)[np.where(missing, -1, codes)]
+    starts = np.flatnonzero(np.append(True, (data[1:] != data[:-1]) | (missing[1:] != missing[:-1]))[: len(data)])
+    codes, distinct = factorized(data[starts])
+    texts = np.array([*(text.decode() if isinstance(text, bytes) else text for text in distinct), None], dtype=object)
+    return texts.take(np.where(missing[starts], -1, codes)).repeat(np.diff(starts, append=len(data)))

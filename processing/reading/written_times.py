@@ -12,13 +12,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from osgeo import gdal, ogr
 from qgis.core import QgsFeatureRequest, QgsProviderRegistry, QgsSqliteUtils, QgsVectorLayer
 from qgis.PyQt.QtCore import QUrl, QUrlQuery
 
 from ...algorithms.arrays import Floats, Texts
 from ...algorithms.catalog.dates import to_datetimes
+from ...algorithms.distinct import is_missing
 from ...algorithms.errors import InputError
 from ...algorithms.formats.columns.times import parse_times
 from ...algorithms.formats.files.xlsx_dates import days_lost_by_gdal
@@ -70,7 +70,7 @@ def _merged(column: Floats, texts: Texts, as_text: bool, progress: Progress) -> 
         except InputError:  # spellings that only the catalog's reader can ask about
             return texts
         return np.where(np.isfinite(days), to_datetimes(days), column)
-    missing = np.flatnonzero(pd.isna(texts) & pd.notna(column))
+    missing = np.flatnonzero(is_missing(texts) & ~is_missing(column))
     texts[missing] = column[missing].astype(str)
     return texts
 

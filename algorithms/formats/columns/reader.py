@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
-import pandas as pd
 
 from ...arrays import Bools, Floats, Ints, Texts
 from ...catalog.magnitudes import PLAUSIBLE_RANGE
+from ...distinct import is_missing
 from ...errors import InputError
 from ...progress import Progress
 from . import times
@@ -192,9 +192,9 @@ class EventReader:
     def _scales(self, name: str) -> Texts | None:
         column, scale = self.columns[name], header(name).scale
         named = np.array(scale, dtype=object)
-        if column.dtype == object and pd.notna(scales_in(times.written_sample(column))).any():
+        if column.dtype == object and not is_missing(scales_in(times.written_sample(column))).all():
             own = scales_in(column)
-            return np.where(pd.isna(own), named, own)
+            return np.where(is_missing(own), named, own)
         return None if scale is None else np.broadcast_to(named, column.shape)
 
 

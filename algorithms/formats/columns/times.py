@@ -11,10 +11,10 @@ from enum import IntEnum
 from functools import lru_cache
 
 import numpy as np
-import pandas as pd
 
 from ...arrays import Floats, Texts, members_by_group
 from ...catalog.dates import MS_PER_DAY, format_date
+from ...distinct import factorized
 from ...errors import InputError
 from ...progress import SILENT, Progress
 from .headers import VAGUE_ZONES, ZONE_HOURS
@@ -239,7 +239,7 @@ def _read(
         width = 1 + int(np.flatnonzero(characters.any(axis=0)).max(initial=0))
         characters = characters[:, :width]
         shapes = np.where((characters >= 48) & (characters <= 57), np.uint32(48), characters)
-        codes, distinct = pd.factorize(np.ascontiguousarray(shapes).view(f"U{width}").ravel().astype(object))
+        codes, distinct = factorized(np.ascontiguousarray(shapes).view(f"U{width}").ravel())
         for shape, rows in zip(distinct, members_by_group(codes, len(distinct))):
             if match := _match(shape, order is None):
                 days[start + rows] = _days_of_shape(match, characters[rows], order, offset)

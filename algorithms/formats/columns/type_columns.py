@@ -6,9 +6,9 @@ import re
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 
 from ...arrays import Bools, Floats, Texts
+from ...distinct import distinct_values
 from .headers import header
 from .values import by_distinct, is_blank, parse_numbers, plain
 
@@ -53,7 +53,7 @@ def holds_event_types(column: Texts | Floats) -> bool:
     """Numbers are none: GrowClust's "et" is an error of time."""
     if column.dtype.kind not in "OU":
         return False
-    kinds = pd.unique(column)
+    kinds = np.array(distinct_values(column), dtype=object)
     kinds = kinds[~is_blank(kinds)]
     is_worded = bool(np.isnan(parse_numbers(kinds)).any()) or len(kinds) == 0
     return is_worded and not holds_magnitude_types(column)

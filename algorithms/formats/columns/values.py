@@ -8,9 +8,9 @@ import unicodedata
 from collections.abc import Callable
 
 import numpy as np
-import pandas as pd
 
 from ...arrays import Bools, Floats, Texts
+from ...distinct import distinct_values, factorized, is_missing
 from ...progress import SILENT, Progress
 from .headers import SCALES, header
 
@@ -52,7 +52,7 @@ def parse_degrees(column: Texts | Floats, progress: Progress = SILENT) -> Floats
 def parse_lengths(column: Texts | Floats, progress: Progress = SILENT) -> tuple[Floats, Floats]:
     """The numbers, and the kilometers per unit of those that carry a unit ("120 m"), else NaN."""
     numbers = _parse(column, lambda text: _number(_length(text)[0]), progress)
-    if column.dtype.kind not in "OU" or not _LETTER.search("".join(map(str, pd.unique(column)))):
+    if column.dtype.kind not in "OU" or not _LETTER.search("".join(map(str, distinct_values(column)))):
         return numbers, np.full(len(column), np.nan)
     return numbers, by_distinct(column, lambda text: _length(text)[1], math.nan)
 
@@ -70,7 +70,7 @@ def scales_in(magnitudes: Texts) -> Texts:
 def is_blank(column: Texts | Floats) -> Bools:
     """Where a column says "no value", in any usual spelling."""
     if column.dtype.kind not in "OU":
-        return np.asarray(pd.isna(column))
+        return is_missing(column)
     return by_distinct(column, lambda text: bool(_BLANK.fullmatch(text.strip().casefold())), True)
 
 
@@ -122,7 +122,7 @@ def _parse_texts(texts: Texts, read: Callable[[str], float]) -> Floats:
 
 
 def by_distinct(column: Texts, read: Callable[[str], object], missing: object) -> Floats:
-    codes, distinct = pd.factorize(column)
+    codes, distinct = factorized(column)
     return np.array([*(read(str(value)) for value in distinct), missing])[codes]
 
 
