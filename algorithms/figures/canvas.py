@@ -94,5 +94,6 @@ def save_figure(figure: Figure, target: Path | io.BytesIO, dpi: float = 300, **o
 
 def to_bytes(figure: Figure, file_format: str = "png", dpi: int = 130) -> bytes:
     buffer = io.BytesIO()
-    save_figure(figure, buffer, dpi if figure.get_constrained_layout() else _SHEET_DPI, format=file_format)
+    options = {"pil_kwargs": {"compress_level": 3}} if file_format == "png" else {}  # twice as fast, barely larger
+    save_figure(figure, buffer, dpi if figure.get_constrained_layout() else _SHEET_DPI, format=file_format, **options)
     return buffer.getvalue()

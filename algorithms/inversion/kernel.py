@@ -31,7 +31,7 @@ _VANISHING = 1e-12  # so small that leaving it out of a matrix cannot harm its f
 _EAST, _NORTH = np.cos(np.arange(8) * np.pi / 8), np.sin(np.arange(8) * np.pi / 8)
 # From a blob's place and ellipse to its place along each direction, and then its variance along each.
 _SHADOWS = block_diag(np.column_stack([_EAST, _NORTH]), np.column_stack([_EAST**2, 2 * _EAST * _NORTH, _NORTH**2]))
-_STRIP_BYTES = 262_144  # a few such strips fit the processor's cache
+_STRIP_BYTES = 524_288  # a few such strips fit the processor's cache
 
 
 @dataclass(frozen=True)

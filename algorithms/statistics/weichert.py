@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import math
-
-from scipy.optimize import brentq
+from importlib import import_module
 
 from ..arrays import Floats
 from ..completeness.table import Exposure
@@ -21,5 +20,5 @@ def weichert_b(excess: Floats, mc: float, step: float, exposure: Exposure) -> tu
     low, high = 0.01 * LN10, 10 * LN10
     if misfit(low) * misfit(high) > 0:
         return math.nan, math.nan
-    beta = brentq(misfit, low, high)
+    beta = import_module("scipy.optimize").brentq(misfit, low, high)  # slow to load, and no map needs it
     return beta / LN10, 1 / (LN10 * math.sqrt(len(excess) * exposure.excess_moments(mc, step, beta)[1]))

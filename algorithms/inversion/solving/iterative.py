@@ -10,6 +10,7 @@ from scipy import sparse
 from ...arrays import Floats, Ints
 from ...errors import InputError
 from ...parallel import in_parallel
+from ...products import product
 from ...progress import Progress
 from ..kernel import NEGLIGIBLE, REACH, Footprints, correlation_nearby
 from ..prior import Prior
@@ -18,6 +19,7 @@ from .observations import Observations
 
 _TOLERANCE = 2e-5  # of the residual, in the field's units
 _MOST_STEPS = 2000
+_MANY_COLUMNS = 24  # from which a dense product is faster, even with its zeros
 
 
 class CovarianceOperator:
@@ -45,7 +47,7 @@ class CovarianceOperator:
         flat = spread.reshape(len(spread), -1)
         smooth = np.empty_like(flat)
         for sites, near, rows in self._rows:
-            smooth[sites] = rows @ flat[near]
+            smooth[sites] = rows @ flat[near] if flat.shape[1] < _MANY_COLUMNS else product(rows.toarray(), flat[near])
         smooth = smooth.reshape(spread.shape)
         lasting = prior.sd**2 * smooth.sum(axis=1) + prior.nugget**2 * spread.sum(axis=1)
         own = (prior.period_nugget**2 + noise)[:, None] * columns

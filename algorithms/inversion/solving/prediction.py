@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
@@ -38,6 +39,17 @@ class Quantity:
     lasting: float = 1.0
     periods: dict[int, float] = field(default_factory=dict)
     levels_per_km: Sequence[float] = ()  # in a volume, what each kilometer of depth adds to `levels`
+
+
+class _Gain(NamedTuple):
+    """The data of some sites remove the variance `scale` rᵀ `matrix` r. Quantities may share the matrix."""
+
+    matrix: Floats
+    scale: float = 1.0
+
+    @property
+    def diagonal(self) -> Floats:
+        return self.scale * np.diagonal(self.matrix)
 
 
 def predict(
@@ -105,19 +117,20 @@ class _Predictor:
         first = np.flatnonzero(np.diff(observations.site, prepend=-1))
         self._weights = [np.add.reduceat(f[observations.period, None] * weights, first) for f in self._factors]
 
-    def gains(self, sites: Ints, progress: Progress) -> list[Floats]:
-        """Per quantity, the matrix G over `sites` for which rᵀ G r is the variance that their data remove."""
+    def gains(self, sites: Ints, progress: Progress) -> list[_Gain]:
+        """Of these sites, per quantity."""
         posterior, prior, observations = self._posterior, self._posterior.prior, self._posterior.observations
         if len(sites) == 0:
-            return [np.zeros((0, 0)) for _ in self._factors]
-        if posterior.inverse is not None and len(sites) == len(posterior.inverse):
-            return [factor[0] ** 2 * posterior.inverse for factor in self._factors]
+            return [_Gain(np.zeros((0, 0))) for _ in self._factors]
         if observations.period_count > 1:
             own = self._footprints.sites(sites)
-            return gains_over_periods(posterior, sites, correlation(own, own, progress), self._factors, progress)
-        (matrix,) = block_covariances(observations, [sites], prior, posterior.observed.variance, progress)
-        inverse = invert(matrix, progress)[0]
-        return [factor[0] ** 2 * inverse for factor in self._factors]
+            matrices = gains_over_periods(posterior, sites, correlation(own, own, progress), self._factors, progress)
+            return [_Gain(matrix) for matrix in matrices]
+        inverse = posterior.inverse
+        if inverse is None or len(sites) != len(inverse):
+            (matrix,) = block_covariances(observations, [sites], prior, posterior.observed.variance, progress)
+            inverse = invert(matrix, progress)[0]
+        return [_Gain(inverse, factor[0] ** 2) for factor in self._factors]
 
     def with_footprints(self, tiles: Sequence[Ints]) -> list[tuple[Ints, Footprints]]:
         """Found for many tiles at once, which is several times quicker."""
@@ -128,14 +141,14 @@ class _Predictor:
         )
         return [(tile, together.blobs(slice(end - len(tile), end))) for tile, end in zip(tiles, ends)]
 
-    def need_doubles(self, sites: Ints, gains: Sequence[Floats]) -> Bools:
+    def need_doubles(self, sites: Ints, gains: Sequence[_Gain]) -> Bools:
         """The sites whose weight in a mean or an SD would magnify the rounding of single precision too much."""
         leverage = np.abs(np.hstack(self._weights)).max(axis=1, initial=1.0)
         for gain in gains:
-            leverage[sites] = np.maximum(leverage[sites], np.sqrt(np.abs(np.diagonal(gain))))
+            leverage[sites] = np.maximum(leverage[sites], np.sqrt(np.abs(gain.diagonal)))
         return self._rounding * leverage > _LEAST_INFLUENCE
 
-    def fill(self, sites: Ints, gains: Sequence[Floats], need_doubles: Bools, tile: tuple[Ints, Footprints]) -> None:
+    def fill(self, sites: Ints, gains: Sequence[_Gain], need_doubles: Bools, tile: tuple[Ints, Footprints]) -> None:
         (points, targets), prior, solution = tile, self._posterior.prior, self._posterior.solution
         places = targets.places
         depth = places[:, 2] if places.shape[1] > 2 else None
@@ -154,11 +167,11 @@ class _Predictor:
                 levels = levels + np.outer(quantity.levels_per_km, depth)
             result.mean[points] = solution.levels @ levels + smooth[0]
             unexplained = levels - smooth[1:]
-            influence = strongest**2 * np.diagonal(gain)[local]
+            influence = strongest**2 * gain.diagonal[local]
             matter = influence > _LEAST_INFLUENCE**2
-            own_gain = submatrix(gain, local[matter])
+            own_gain = submatrix(gain.matrix, local[matter])
             rough = influence.sum() < _SINGLE_PRECISION_INFLUENCE
-            removed = quadratic_forms(own_gain, correlations[in_region[matter]], rough)
+            removed = gain.scale * quadratic_forms(own_gain, correlations[in_region[matter]], rough)
             in_periods = sum(weight**2 for weight in quantity.periods.values())
             smooth_variance = quantity.lasting**2 * prior.sd**2 + sum(
                 weight**2 * self._passing[at] for at, weight in quantity.periods.items()
