@@ -33,9 +33,10 @@ def distances_from_middle_km(catalog: Catalog, progress: Progress = SILENT) -> F
     distance = np.empty(len(catalog))
     for rows in progress.chunks(len(catalog), 50_000):
         # The haversine of small differences keeps its digits in single precision, whose sines are far faster.
+        offsets = catalog.longitude[rows] - longitude, catalog.latitude[rows] - latitude
         east, north, own = (
             np.radians(one).astype(np.float32)
-            for one in (catalog.longitude[rows] - longitude, catalog.latitude[rows] - latitude, catalog.latitude[rows])
+            for one in (offsets[0] - 360 * np.rint(offsets[0] / 360), offsets[1], catalog.latitude[rows])
         )
         haversine = np.sin(north / 2) ** 2 + np.cos(own) * np.sin(east / 2) ** 2 * math.cos(math.radians(latitude))
         distance[rows] = 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))

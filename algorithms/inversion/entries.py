@@ -29,6 +29,7 @@ class Entries:
         origin = columns[:2].mean(axis=1, keepdims=True)
         self._row_places, self._column_places = rows[:2] - origin, columns[:2] - origin
         is_uniform = len(columns) == 6 and (columns[2:] == columns[2:, :1]).all()
+        self._determinants: tuple[Floats, Floats] | None
         self._forms, self._determinants = (self._uniform_forms(), None) if is_uniform else self._factors()
 
     def between(self, rows: slice, columns: slice) -> Floats:

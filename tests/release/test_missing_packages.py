@@ -29,20 +29,32 @@ os._exit(0)
 """
 
 
-@pytest.mark.parametrize(("package", "tools"), [("scipy", ["map", "fmd"]), ("pandas", ["map", "importcatalog"])])
-def test_the_plugin_loads_and_tools_say_what_to_install(provider, tmp_path, package, tools):
-    files = write_small_inputs(tmp_path)
-    (tmp_path / "bvalue_maps").symlink_to(ROOT)
+def logs_without(package, tools, folder):
+    files = write_small_inputs(folder)
+    (folder / "bvalue_maps").symlink_to(ROOT)
     runs = {
         tool: {"INPUT": str(files.table) if tool == "importcatalog" else files.catalog, "OUTPUT": "result"}
         for tool in tools
     }
     command = [sys.executable, "-c", WITHOUT_PACKAGE, package, json.dumps(runs)]
-    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
     count, logs = json.loads(done.stdout)
     assert count == len(TOOLS + MODELS)
+    return logs
+
+
+@pytest.mark.parametrize(
+    ("package", "tools"), [("scipy", ["map", "fmd"]), ("pandas", ["convertmagnitudes", "importcatalog"])]
+)
+def test_the_plugin_loads_and_tools_say_what_to_install(provider, tmp_path, package, tools):
+    logs = logs_without(package, tools, tmp_path)
     for tool in tools:
         assert f"python3-{package}" in logs[tool]
         assert "Traceback" not in logs[tool]
     assert list(tmp_path.glob("result*")) == []
+
+
+def test_a_map_does_not_wait_for_pandas_to_load(provider, tmp_path):
+    assert "python3-pandas" not in logs_without("pandas", ["map"], tmp_path)["map"]
+    assert list(tmp_path.glob("result*")) != []

@@ -42,9 +42,13 @@ def test_the_example_joins_an_open_project_styled_and_in_view(provider, project,
 
 
 def test_the_example_names_a_missing_package(provider, project, wait, monkeypatch):
-    lazy = ("bvalue_maps.processing.reading.", "bvalue_maps.processing.execution.")
+    lazy = (
+        "bvalue_maps.processing.reading.",
+        "bvalue_maps.processing.execution.",
+        "bvalue_maps.algorithms.geometry.planes",
+    )
     for name in [name for name in sys.modules if name.startswith(lazy)]:
         monkeypatch.delitem(sys.modules, name)
-    monkeypatch.setitem(sys.modules, "pandas", None)
-    assert "needs the Python package pandas" in run_example(QgsMapCanvas(), wait)
+    monkeypatch.setitem(sys.modules, "pyproj", None)
+    assert "needs the Python package pyproj" in run_example(QgsMapCanvas(), wait)
     assert project.mapLayers() == {}

@@ -284,12 +284,16 @@ def test_an_unknown_magnitude_field_is_asked_for(user, project):
 
 
 def test_a_missing_package_is_named(user, add, monkeypatch):
-    readers = ("bvalue_maps.ui.explorer.answers", "bvalue_maps.processing.reading.", "bvalue_maps.algorithms.formats.")
+    readers = (
+        "bvalue_maps.ui.explorer.answers",
+        "bvalue_maps.processing.reading.",
+        "bvalue_maps.algorithms.geometry.planes",
+    )
     for name in [name for name in sys.modules if name.startswith(readers)]:
         monkeypatch.delitem(sys.modules, name)
-    monkeypatch.setitem(sys.modules, "pandas", None)
+    monkeypatch.setitem(sys.modules, "pyproj", None)
     add("catalog.gpkg")
-    assert "needs the Python package pandas" in user.text()
+    assert "needs the Python package pyproj" in user.text()
 
 
 def test_closing_the_panel_frees_the_map_and_stops_reading(user, catalog):

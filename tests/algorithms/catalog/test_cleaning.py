@@ -54,3 +54,21 @@ def test_twins_are_found_all_through_a_long_catalog_of_simultaneous_events():
     catalog = Catalog.of(np.full(3 * count, 2.0), time_days=days, x_km=np.tile([0, 1, 50], count), y_km=0 * days)
     found = is_duplicate(catalog).reshape(count, 3)
     assert (found.sum(axis=1) == 1).all() and not found[:, 2].any()
+
+
+@given(st.integers(0, 1000), st.sampled_from([(-117, 34), (180, -18), (0, 89.9), (90, 0)]))
+def test_duplicates_in_degrees_agree_with_comparing_all_pairs(seed, middle):
+    rng = np.random.default_rng(seed)
+    seconds, (longitude, latitude) = rng.uniform(1, 40, 60), np.c_[list(middle)] + rng.uniform(-0.08, 0.08, (2, 60))
+    catalog = Catalog.of(np.full(60, 2.0), longitude=longitude, latitude=latitude, time_days=seconds / 86_400)
+    later, places = seconds[:, None] - seconds, catalog.cartesian_km()
+    twins = (later > 0) & (later <= 1.01) & (np.linalg.norm(places[:, None] - places, axis=2) < 5)
+    assert is_duplicate(catalog).tolist() == twins.any(axis=1).tolist()
+
+
+@given(st.integers(0, 1000), st.integers(15, 60))
+def test_twins_in_a_crowd_at_one_time_do_not_depend_on_the_rows(seed, count):
+    rng = np.random.default_rng(seed)
+    x, days = rng.uniform(0, 600, count), np.full(count, 10.3 / 86_400)
+    catalog, order = Catalog.of(np.full(count, 2.0), x_km=x, y_km=0 * x, time_days=days), rng.permutation(count)
+    assert is_duplicate(catalog.take(order)).tolist() == is_duplicate(catalog)[order].tolist()

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
+from pyproj import Geod
 
 from bvalue_maps.algorithms.catalog.events import Catalog
-from bvalue_maps.algorithms.catalog.placement import without_strays
+from bvalue_maps.algorithms.catalog.placement import distances_from_middle_km, without_strays
 from bvalue_maps.algorithms.geometry.planes import AzimuthalPlane
 
 
@@ -34,3 +35,13 @@ def test_a_small_swarm_is_no_stray_and_wanted_events_stay():
     catalog = Catalog.of(np.ones(len(x)), x_km=x, y_km=y)
     assert len(without_strays(catalog)) == 11_999
     assert len(without_strays(catalog, wanted=x > 1000)) == 12_000
+
+
+@pytest.mark.parametrize("middle", [(-117, 34), (180, -18), (20, 88)])
+@pytest.mark.parametrize("degrees", [1e-5, 1.0])
+def test_distances_from_the_middle_keep_their_digits_from_a_mine_to_a_country(middle, degrees):
+    offsets = np.random.default_rng(0).uniform(-degrees, degrees, (2, 20))
+    longitude, latitude = np.c_[list(middle)] + np.hstack([np.zeros((2, 21)), offsets])
+    catalog = Catalog.of(np.ones(41), longitude=(longitude + 180) % 360 - 180, latitude=latitude)
+    _, _, meters = Geod(a=6_371_008.8, f=0).inv(*np.outer(middle, np.ones(41)), longitude, latitude)
+    assert distances_from_middle_km(catalog) == pytest.approx(meters / 1000, rel=1e-4, abs=2e-4)

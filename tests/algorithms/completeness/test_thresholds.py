@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from seismicity import gutenberg_richter
 
 from bvalue_maps.algorithms import Catalog, InputError, Progress
+from bvalue_maps.algorithms.completeness import levels
 from bvalue_maps.algorithms.completeness.blindness import SPANS_DAYS, largest_before
 from bvalue_maps.algorithms.completeness.levels import recording_levels
 from bvalue_maps.algorithms.completeness.selection import InTime, cell_km_for, select_complete
@@ -155,3 +156,11 @@ def test_missing_or_coarse_times_are_used_where_they_can_be_and_told(change, wor
     )
     assert (events.thresholds is not None) == in_time
     assert [words in warning for warning in warnings] == [True] * bool(words)
+
+
+def test_levels_do_not_depend_on_the_size_of_the_pieces(monkeypatch):
+    random = np.random.default_rng(0)
+    magnitude, places = gutenberg_richter(random, 40_000), random.normal(0, 50, (40_000, 2))
+    expected = recording_levels(magnitude, places)
+    monkeypatch.setattr(levels, "_CHUNK", 777)
+    np.testing.assert_allclose(recording_levels(magnitude, places), expected, atol=1e-6)

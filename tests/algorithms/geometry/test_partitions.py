@@ -2,7 +2,7 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from bvalue_maps.algorithms.geometry.partitions import HalvingTree, regions
+from bvalue_maps.algorithms.geometry.partitions import HalvingTree, order_by, regions
 
 
 @given(st.integers(0, 1000), st.integers(1, 300), st.integers(1, 40), st.sampled_from([2, 3]))
@@ -25,3 +25,10 @@ def test_regions_are_narrow_and_keep_a_cluster_in_the_middle_whole():
     region = regions(points, 500)
     assert len(set(region[:2000])) == 1
     assert max(np.ptp(points[region == one], axis=0).max() for one in set(region)) <= 500
+
+
+@given(st.integers(0, 1000), st.integers(0, 50), st.integers(0, 200))
+def test_order_by_is_a_stable_sort_for_keys_of_any_size(seed, bits, count):
+    random = np.random.default_rng(seed)
+    keys = random.choice(random.integers(0, 1 << bits, 20, dtype=np.int64), count)
+    assert order_by(keys).tolist() == np.argsort(keys, kind="stable").tolist()

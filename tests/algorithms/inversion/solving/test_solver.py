@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.integrate import quad
+from scipy.optimize import minimize
 from scipy.stats import multivariate_normal
 
 import brute_force
@@ -105,6 +106,24 @@ def test_the_fit_is_a_maximum_of_the_evidence(truth):
         evidence = [solve(best.observations, best.prior.changed({name: value})).log_evidence for value in values]
         weak_prior = -0.5 * (np.log(values / getattr(best.start, name)) / log_sd) ** 2
         assert np.argmax(evidence + weak_prior) == 1
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_general_optimizer_cannot_better_the_default_fit(seed):
+    truth = simulate(Scenario(2500), seed, bounds=(-50, -50, 50, 50))
+    events = select_complete(truth.catalog, 2.0, cell_km=10)
+    fit = fit_events(events, Method.MAXIMUM_LIKELIHOOD, PriorSettings(truth.traces))
+    best, log_sd = fit.posterior, {"sd": 1.0, "nugget": 1.5, "fine_odds": 2.5, "stretch": 0.7}
+    assert list(best.fitted) == list(log_sd)
+    assert len(best.observations) < 640  # one block, whose evidence is the exact one
+
+    def loss(logs):
+        strayed = (logs - np.log([best.start.setting(name) for name in log_sd])) / list(log_sd.values())
+        prior = best.start.changed(dict(zip(log_sd, np.exp(logs))))
+        return 0.5 * strayed @ strayed - solve(best.observations, prior).log_evidence
+
+    ours = np.log([best.prior.setting(name) for name in log_sd])
+    assert minimize(loss, ours, method="L-BFGS-B", options={"eps": 0.01, "maxiter": 4}).fun > loss(ours) - 0.03
 
 
 def test_given_settings_are_kept(truth):
