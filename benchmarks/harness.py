@@ -101,6 +101,12 @@ def tool_cost(tool: str, repeats: int = 3, **parameters: object) -> tuple[float,
     return process_cost([ROOT / "scripts" / "qgis_process.sh", "run", tool, "--", *pairs], repeats)
 
 
+def costs_in_turn(rounds: int, *runs: tuple[str, dict[str, object]]) -> list[tuple[float, float]]:
+    """The `tool_cost` of each tool and parameters. They take turns, so that a drift of the machine hits all."""
+    costs = [[tool_cost(tool, 1, **parameters) for tool, parameters in runs] for _ in range(rounds)]
+    return [(min(time for time, _ in own), max(memory for _, memory in own)) for own in zip(*costs)]
+
+
 def main(folder: Path) -> None:
     """Runs `measure()` of the folder's modules, or of those named on the command line."""
     if not DATA.is_dir():

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from solids import catalog_with, prior_draw
 
-from harness import FAULTS, ROOT, SCRATCH, Row, geopackage, paper_size, tool_cost
+from harness import FAULTS, ROOT, SCRATCH, Row, costs_in_turn, geopackage, paper_size
 
 OUTPUTS = {"OUTPUT": SCRATCH / "b.tif", "OUTPUT_SD": SCRATCH / "sd.tif"}
 SIZE_KM = (40, 40, 13)  # 20,800 cells of 1 km
@@ -26,12 +26,12 @@ def solid(length_km: float) -> pd.DataFrame:
 
 
 def measure() -> Iterator[Row]:
-    usual, _ = tool_cost("bvalue:map", 2, INPUT=geopackage("paper", paper_size), FAULTS=FAULTS, **OUTPUTS)
-    yield Row("A default map at the paper's size", f"{usual:.1f} s")
+    a_map = "bvalue:map", {"INPUT": geopackage("paper", paper_size), "FAULTS": FAULTS, **OUTPUTS}
     # A short length keeps every cell, and a long one pools them.
     for length_km in (1, 4):
         layer = geopackage(f"solid_{length_km}", lambda length_km=length_km: solid(length_km))
-        seconds, memory = tool_cost("bvalue:volume", 1, INPUT=layer, CELL_SIZE=1, **OUTPUTS)
+        volume = "bvalue:volume", {"INPUT": layer, "CELL_SIZE": 1, **OUTPUTS}
+        (usual, _), (seconds, memory) = costs_in_turn(2, a_map, volume)
         measured = f"{seconds:.1f} s, {seconds / usual:.1f} maps, {memory:.2f} GB"
         met = seconds <= 5 * usual and memory < 3
         yield Row(f"The volume, where b varies over {length_km} km", measured, "≤ 5 maps, < 3 GB", met)

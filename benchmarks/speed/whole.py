@@ -9,19 +9,23 @@ import numpy as np
 import pandas as pd
 
 import california
-from harness import FAULTS, SCRATCH, Row, geopackage, paper_size, tool_cost
+from harness import FAULTS, SCRATCH, Row, costs_in_turn, geopackage, paper_size, tool_cost
 
 OUTPUTS = {"OUTPUT": SCRATCH / "b.tif", "OUTPUT_SD": SCRATCH / "sd.tif"}
 
 
 def measure() -> Iterator[Row]:
     paper = geopackage("paper", paper_size)
-    reading, _ = tool_cost("qgis:basicstatisticsforfields", INPUT_LAYER=paper, FIELD_NAME="mag")
-    own, memory = tool_cost("bvalue:map", INPUT=paper, FAULTS=FAULTS, **OUTPUTS)
+    usual = "bvalue:map", {"INPUT": paper, "FAULTS": FAULTS, **OUTPUTS}
+    (reading, _), (own, memory), (with_report, _) = costs_in_turn(
+        5,
+        ("qgis:basicstatisticsforfields", {"INPUT_LAYER": paper, "FIELD_NAME": "mag"}),
+        usual,
+        ("bvalue:map", {**usual[1], "OUTPUT_REPORT": SCRATCH / "r.html"}),
+    )
     yield Row("Basic statistics of one field", f"{reading:.1f} s")
     yield Row("Default map", f"{own:.1f} s, {own / reading:.2f} times that", "≤ 1.2", own <= 1.2 * reading)
     yield Row("… peak memory", f"{memory:.2f} GB", "< 1 GB", memory < 1)
-    with_report, _ = tool_cost("bvalue:map", INPUT=paper, FAULTS=FAULTS, OUTPUT_REPORT=SCRATCH / "r.html", **OUTPUTS)
     yield Row(
         "… with the report",
         f"{with_report:.1f} s, {with_report / reading:.2f} times",
@@ -29,9 +33,10 @@ def measure() -> Iterator[Row]:
         with_report <= 2 * reading,
     )
 
-    def against_map(name: str, cost: tuple[float, float], most: int) -> Row:
-        measured = f"{cost[0]:.1f} s, {cost[0] / own:.1f} maps, {cost[1]:.2f} GB"
-        return Row(name, measured, f"≤ {most} maps, < 3 GB", cost[0] <= most * own and cost[1] < 3)
+    def against_map(name: str, most: int, tool: str, **parameters: object) -> Row:
+        (one, _), (seconds, memory) = costs_in_turn(2, usual, (f"bvalue:{tool}", parameters | OUTPUTS))
+        measured = f"{seconds:.1f} s, {seconds / one:.1f} maps, {memory:.2f} GB"
+        return Row(name, measured, f"≤ {most} maps, < 3 GB", seconds <= most * one and memory < 3)
 
     line = SCRATCH / "line.geojson"
     line.write_text(json.dumps({"type": "LineString", "coordinates": california.SAN_JACINTO}))
@@ -41,14 +46,10 @@ def measure() -> Iterator[Row]:
         ("timemap", {"FAULTS": FAULTS, **periods}),
         ("ratemap", {"FAULTS": FAULTS}),
     ):
-        yield against_map(tool, tool_cost(f"bvalue:{tool}", 1, INPUT=paper, **OUTPUTS, **more), 5)
+        yield against_map(tool, 5, tool, INPUT=paper, **more)
 
     tenfold = geopackage("tenfold", ten_copies)
-    yield against_map(
-        "Ten times the events, cells and pixels",
-        tool_cost("bvalue:map", 1, INPUT=tenfold, FAULTS=ten_faults(), **OUTPUTS),
-        10,
-    )
+    yield against_map("Ten times the events, cells and pixels", 10, "map", INPUT=tenfold, FAULTS=ten_faults())
     for cells in (12_500, 50_000):
         layer = geopackage(f"national_{cells}", lambda cells=cells: even_catalog(cells))
         seconds, memory = tool_cost("bvalue:map", 1, INPUT=layer, CELL_SIZE=5, **OUTPUTS)
