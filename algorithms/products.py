@@ -22,13 +22,19 @@ def large_zeros(rows: int, columns: int, precision: DTypeLike = float) -> Floats
     return np.full((rows, columns), 0.0, precision)
 
 
+def in_single_precision(matrix: Floats) -> Floats:
+    return np.add(matrix, _TINY, out=np.empty(matrix.shape, np.float32))
+
+
 def product(left: Floats, right: Floats) -> Floats:
     """`left @ right` for two matrices, in C order. Contiguous ones are not copied."""
     if left.size == 0 or right.size == 0:
         return np.zeros((len(left), right.shape[1]), np.result_type(left, right))
     # BLAS counts by columns, so it computes the transpose: rightᵀ leftᵀ.
     (first, flip_first), (second, flip_second) = ((m, 1) if m.flags.f_contiguous else (m.T, 0) for m in (right, left))
-    return get_blas_funcs("gemm", (left, right))(1.0, first, second, trans_a=flip_first, trans_b=flip_second).T
+    gemm = get_blas_funcs("gemm", (left, right))
+    result = np.empty((len(left), right.shape[1]), gemm.dtype)  # scipy would fill its own with zeros first
+    return gemm(1.0, first, second, 0.0, result.T, flip_first, flip_second, overwrite_c=True).T
 
 
 def quadratic_forms(symmetric: Floats, columns: Floats, single: bool = False) -> Floats:
@@ -36,7 +42,7 @@ def quadratic_forms(symmetric: Floats, columns: Floats, single: bool = False) ->
     if columns.size == 0:
         return np.zeros(columns.shape[1])
     columns = columns.astype(np.float32 if single else float, copy=False)
-    triangle = np.add(symmetric, _TINY * single, out=np.empty(symmetric.shape, columns.dtype))
+    triangle = in_single_precision(symmetric) if single else symmetric.astype(float)
     triangle.flat[:: len(triangle) + 1] /= 2
     doubled = get_blas_funcs("trmm", (columns,))(2.0, triangle.T, columns.T, side=1).T
     return np.einsum("sp,sp->p", doubled, columns).astype(float)

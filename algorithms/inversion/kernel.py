@@ -27,7 +27,7 @@ from .prior import Prior
 
 NEGLIGIBLE = 1e-6
 REACH = 2 * math.sqrt(-math.log(NEGLIGIBLE))  # in longest lengths; the correlation is negligible beyond
-_VANISHING = 1e-12  # so small that leaving it out of a matrix cannot harm its factorization
+VANISHING = 1e-12  # so small that leaving it out of a matrix cannot harm its factorization
 _EAST, _NORTH = np.cos(np.arange(8) * np.pi / 8), np.sin(np.arange(8) * np.pi / 8)
 # From a blob's place and ellipse to its place along each direction, and then its variance along each.
 _SHADOWS = block_diag(np.column_stack([_EAST, _NORTH]), np.column_stack([_EAST**2, 2 * _EAST * _NORTH, _NORTH**2]))
@@ -116,7 +116,7 @@ def correlation_with_points(rows: Footprints, points: Footprints, precision: DTy
             block = across[part].take(place, axis=1)
             block *= down[part].take(layer, axis=1)
             result[part if len(blobs) == len(sites) else site[part]] += block
-    result += _VANISHING  # the product of two tiny factors would make denormal numbers, which are slow
+    result += VANISHING  # the product of two tiny factors would make denormal numbers, which are slow
     return sites, result
 
 
@@ -159,7 +159,7 @@ def _band_ends(table: Floats, strips: Sequence[slice], starts: Ints) -> list[int
     """For each strip of blobs, the site from which on all lie too far north to matter. Cells are numbered from south
     to north, so for a short length that is most of them."""
     y, variance, firsts = table[1], table[4], [strip.start for strip in strips]
-    reach = np.sqrt(-2 * math.log(_VANISHING) * (np.maximum.reduceat(variance, firsts) + variance.max()))
+    reach = np.sqrt(-2 * math.log(VANISHING) * (np.maximum.reduceat(variance, firsts) + variance.max()))
     southmost_from = np.minimum.accumulate(y[::-1])[::-1][starts[:-1]]
     return np.searchsorted(southmost_from, np.maximum.reduceat(y, firsts) + reach, side="right").tolist()
 

@@ -45,12 +45,10 @@ def measure() -> Iterator[Row]:
         for nearest in tree.query(pixels, 200, workers=-1)[1]:
             estimate_b(catalog.magnitude[nearest], MC, 0.1, return_std=True)
 
-    own = seconds(ours, 5)
+    # In turns, so that a drift of the machine hits all.
+    rounds = [(seconds(ours), seconds(process, 1), seconds(windows, 1)) for _ in range(3)]
+    own, *peers = np.min(rounds, axis=0)
     yield Row(f"{len(catalog):,} events, {len(cells):,} cells, {len(pixels):,} pixels", f"{own:.2f} s")
     yield Row("The same by local moments", f"{seconds(lambda: ours(Method.LOCAL_MOMENTS)):.2f} s")
-    for name, peer, target in (
-        ("scikit-learn's Gaussian process", process, 15),
-        ("Nearest 200, SeismoStats", windows, 3),
-    ):
-        theirs = seconds(peer, 2)
+    for name, theirs, target in zip(("scikit-learn's Gaussian process", "Nearest 200, SeismoStats"), peers, (15, 3)):
         yield Row(name, f"{theirs:.1f} s, {theirs / own:.1f} times ours", f"≥ {target}", theirs >= target * own)

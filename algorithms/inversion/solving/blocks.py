@@ -15,7 +15,7 @@ from ...arrays import Floats, Ints
 from ...products import product
 from ...progress import Progress
 from ..prior import SHAPES, Prior
-from .dense import add_to_diagonal, invert
+from .dense import add_to_diagonal, invert, rough_inverse
 from .likelihoods import Gaussians
 from .neighbors import with_rims
 from .observations import Levels, Observations
@@ -117,7 +117,7 @@ class Blocks:
         variances, rimmed = np.empty(len(self.observations)), list(with_rims(self.observations, prior, self.members))
         matrices = block_covariances(self.observations, rimmed, prior, observed.variance, self._progress)
         for members, wide, matrix in zip(self.members, rimmed, matrices):
-            inverse = invert(matrix, self._progress)[0]
+            inverse = rough_inverse(matrix, observed.variance[wide], self._progress)
             variances[members] = 1 / np.diagonal(inverse)[np.searchsorted(wide, members)] - observed.variance[members]
         return np.maximum(variances, _LEAST_VARIANCE)
 

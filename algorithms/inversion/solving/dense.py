@@ -2,24 +2,89 @@
 
 from __future__ import annotations
 
-import numpy as np
-from scipy.linalg import blas, lapack, lu_factor, lu_solve
+from collections.abc import Sequence
 
-from ...arrays import Floats
+import numpy as np
+from scipy.linalg import blas, get_lapack_funcs, lu_factor, lu_solve
+
+from ...arrays import Floats, Ints
 from ...errors import InputError
-from ...products import mirror_upper
+from ...parallel import slices
+from ...products import in_single_precision, mirror_upper, product
 from ...progress import Progress
+from ..kernel import VANISHING
+
+_STRIP, _LEAST_STRIPS = 192, 5
+_WIDEST_BAND = 0.38  # as a share of the matrix; beyond it, LAPACK's dense routines are faster
+_SINGLE_PRECISION_CONDITION = 1000
+_SINGLE_PRECISION_NOISE = 10.0  # beside more, the field's own variance would be lost in rounding
 
 
 def invert(matrix: Floats, progress: Progress) -> tuple[Floats, float]:
     """The inverse and log determinant of a positive definite matrix, which is overwritten."""
+    strips = slices(len(matrix), _STRIP)
+    if len(strips) >= _LEAST_STRIPS:
+        ends = _band_ends(matrix, strips)
+        if np.mean(ends - [strip.stop for strip in strips]) < _WIDEST_BAND * len(matrix):
+            return _invert_band(matrix, strips, ends, progress)
+    factor, log_determinant = _factorize(matrix, progress)
     progress.check()
-    factor, failed = lapack.dpotrf(matrix.T, lower=True, overwrite_a=True, clean=False)
+    return _inverse_from(factor), log_determinant
+
+
+def _factorize(matrix: Floats, progress: Progress) -> tuple[Floats, float]:
+    """Cholesky's lower factor, in Fortran order, and the log determinant."""
+    progress.check()
+    factor, failed = get_lapack_funcs("potrf", (matrix,))(matrix.T, lower=True, overwrite_a=True, clean=False)
     if failed:
         raise InputError("The prior is too wide for the data to be solved. Lower PRIOR_SD, or raise NUGGET.")
-    log_determinant = 2 * float(np.log(np.diagonal(factor)).sum())
-    progress.check()
-    return mirror_upper(lapack.dpotri(factor, lower=True, overwrite_c=True)[0].T), log_determinant
+    return factor, 2 * float(np.log(np.diagonal(factor)).sum())
+
+
+def _inverse_from(factor: Floats) -> Floats:
+    return mirror_upper(get_lapack_funcs("potri", (factor,))(factor, lower=True, overwrite_c=True)[0].T)
+
+
+def _band_ends(matrix: Floats, strips: Sequence[slice]) -> Ints:
+    """For each strip of rows, the column from which on it and all earlier strips are negligible. Cells are numbered
+    from south to north, so a wide map's covariance is a band."""
+    least = VANISHING * np.diagonal(matrix).min()
+    above = (matrix[strip, strip.start :] for strip in strips)
+    widths = [
+        np.flatnonzero(np.maximum(rows.max(axis=0), -rows.min(axis=0)) >= least).max(initial=0) + 1 for rows in above
+    ]
+    return np.maximum.accumulate([max(strip.start + width, strip.stop) for strip, width in zip(strips, widths)])
+
+
+def _invert_band(matrix: Floats, strips: Sequence[slice], ends: Ints, progress: Progress) -> tuple[Floats, float]:
+    """Cholesky's elimination within the band, and then Takahashi's recurrence from the last strip back."""
+    syrk, trsm = blas.get_blas_funcs(("syrk", "trsm"), (matrix,))
+    log_determinant, steps = 0.0, []
+    for strip, end in zip(strips, ends):
+        (factor, part), band = _factorize(matrix[strip, strip].copy(), progress), slice(strip.stop, end)
+        log_determinant += part
+        pull = matrix[strip, band].T
+        if len(pull):
+            pull = trsm(1.0, factor, pull, side=1, lower=True, trans_a=True)
+            matrix[band, band] -= syrk(1.0, pull, lower=True).T  # only the upper triangle is read
+            pull = trsm(-1.0, factor, pull, side=1, lower=True, overwrite_b=True)
+        steps.append((strip, band, _inverse_from(factor), pull))
+    for strip, band, own, pull in reversed(steps):
+        progress.check()
+        beside = product(pull.T, matrix[band, strip.stop :])
+        matrix[strip, strip.stop :], matrix[strip.stop :, strip] = beside, beside.T
+        matrix[strip, strip] = mirror_upper(own + product(beside[:, : len(pull)], pull))
+    return matrix, log_determinant
+
+
+def rough_inverse(covariance: Floats, noise: Floats, progress: Progress) -> Floats:
+    """To about four digits, which single precision gives in half the time if the matrix is well conditioned.
+
+    `covariance` has no negative entry and has `noise` on its diagonal, so the rows' sums bound its condition.
+    """
+    if (covariance.sum(axis=1) / noise).max() < _SINGLE_PRECISION_CONDITION and noise.max() < _SINGLE_PRECISION_NOISE:
+        covariance = in_single_precision(covariance)
+    return invert(covariance, progress)[0]
 
 
 def add_to_diagonal(inverse: Floats, change: Floats) -> float:

@@ -11,7 +11,7 @@ from ...arrays import Floats, Ints
 from ...errors import InputError
 from ...parallel import in_parallel
 from ...products import product
-from ...progress import Progress
+from ...progress import SILENT, Progress
 from ..kernel import NEGLIGIBLE, REACH, Footprints, correlation_nearby
 from ..prior import Prior
 from .neighbors import BlobIndex
@@ -46,8 +46,13 @@ class CovarianceOperator:
         spread[site, period] = columns
         flat = spread.reshape(len(spread), -1)
         smooth = np.empty_like(flat)
-        for sites, near, rows in self._rows:
-            smooth[sites] = rows @ flat[near] if flat.shape[1] < _MANY_COLUMNS else product(rows.toarray(), flat[near])
+        is_dense = flat.shape[1] >= _MANY_COLUMNS
+
+        def fill(block: tuple[Ints, Ints, sparse.csc_matrix]) -> None:
+            sites, near, rows = block
+            smooth[sites] = product(rows.toarray(), flat[near]) if is_dense else rows @ flat[near]
+
+        in_parallel(fill, self._rows, SILENT, uses_blas=is_dense)
         smooth = smooth.reshape(spread.shape)
         lasting = prior.sd**2 * smooth.sum(axis=1) + prior.nugget**2 * spread.sum(axis=1)
         own = (prior.period_nugget**2 + noise)[:, None] * columns

@@ -18,7 +18,7 @@ from ...products import product, quadratic_forms, submatrix
 from ...progress import SILENT, Progress
 from ..entries import single_rounding
 from ..kernel import REACH, Footprints, correlation, correlation_with_points
-from .dense import invert
+from .dense import rough_inverse
 from .likelihoods import Gaussians
 from .neighbors import TILINGS, BlobIndex
 from .periods import gains_over_periods
@@ -129,7 +129,7 @@ class _Predictor:
         inverse = posterior.inverse
         if inverse is None or len(sites) != len(inverse):
             (matrix,) = block_covariances(observations, [sites], prior, posterior.observed.variance, progress)
-            inverse = invert(matrix, progress)[0]
+            inverse = rough_inverse(matrix, posterior.observed.variance[sites] + prior.nugget**2, progress)
         return [_Gain(inverse, factor[0] ** 2) for factor in self._factors]
 
     def with_footprints(self, tiles: Sequence[Ints]) -> list[tuple[Ints, Footprints]]:

@@ -34,20 +34,12 @@ def solve(
     the evidence take the blocks as independent, and conjugate gradients then give the exact weights.
     """
     require_sparse_enough(observations, prior)
-    is_dense = len(observations.sites) <= dense_limit
-    fit = Fit(observations, prior, fitted, is_dense)
-    levels, stage = observations.levels, progress.stages(sketch=1, blocks=2, whole=3)
-    start = Gaussians(levels.design @ levels.mean, np.full(len(observations), prior.variance + 0.01))
-    first, observed = prior, observations.likelihood.stand_in(start, levels.mean[0], prior.variance)[0]
-
-    # Smaller blocks are cheaper, and bring the next rounds close to their goal. With periods they span too few sites.
-    if fitted and len(observations) > _BLOCK_SIZE and observations.period_count == 1:
-        rough = Fit(observations, prior, fitted, is_dense, ROUGH)
-        state = rough.converge(rough.blocks(_BLOCK_SIZE // 4, progress), prior, observed, stage.sketch.quiet())
-        first, observed = state.prior, state.observed
-    blocks = fit.blocks(_BLOCK_SIZE, progress)
+    is_dense, is_whole = len(observations.sites) <= dense_limit, len(observations) <= dense_limit
+    fit, stage = Fit(observations, prior, fitted, is_dense), progress.stages(sketch=1, blocks=2, whole=3)
+    first, observed = _sketch(observations, prior, fitted, is_dense, stage.sketch.quiet())
+    blocks = fit.blocks(len(observations) if is_whole and not fitted else _BLOCK_SIZE, progress)
     state = fit.converge(blocks, first, observed, stage.blocks)
-    if len(blocks.members) > 1 and len(observations) <= dense_limit:
+    if len(blocks.members) > 1 and is_whole:
         # Fitting the kernel again on the whole would take several times as long, and change little.
         exact = Fit(observations, prior, (), True) if "stretch" in fitted else fit
         blocks = exact.blocks(len(observations), progress)
@@ -68,6 +60,21 @@ def solve(
         dense_limit,
         inverse,
     )
+
+
+def _sketch(
+    observations: Observations, prior: Prior, fitted: Sequence[str], is_dense: bool, progress: Progress
+) -> tuple[Prior, Gaussians]:
+    """Settings and stand-ins to start from. Small blocks are cheap, and bring the costly rounds close to their goal."""
+    levels, likelihood = observations.levels, observations.likelihood
+    start = Gaussians(levels.design @ levels.mean, np.full(len(observations), prior.variance + 0.01))
+    observed = likelihood.stand_in(start, levels.mean[0], prior.variance)[0]
+    # With periods, a small block spans too few sites to tell a length.
+    if len(observations) <= _BLOCK_SIZE or (fitted and observations.period_count > 1):
+        return prior, observed
+    rough = Fit(observations, prior, fitted, is_dense, ROUGH)
+    state = rough.converge(rough.blocks(_BLOCK_SIZE // 2, progress), prior, observed, progress)
+    return state.prior, likelihood.stand_in(state.cavity, state.solution.levels[0], state.prior.variance)[0]
 
 
 def rival_score(

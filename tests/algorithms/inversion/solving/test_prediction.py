@@ -1,5 +1,7 @@
 """The quick ways to predict, against the plain formula over all observations in double precision."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -52,14 +54,16 @@ def directions(rng):
     st.sampled_from([(20, 5, 10), (60, 0.05, 10), (0.3, 0.1, 0.2), (80, 40, 60)]),
     st.sampled_from([0.05, 0.2, 3.0]),
     st.sampled_from([10, 1000, 1_000_000]),
+    st.booleans(),
 )
-def test_single_precision_is_used_only_where_it_does_no_harm(seed, lengths, sd, most_events):
+def test_single_precision_is_used_only_where_it_does_no_harm(seed, lengths, sd, most_events, inverts_again):
     rng = np.random.default_rng(seed)
     places = FAR_FROM_THE_ORIGIN + rng.uniform(0, 120, (150, 2))
     points = np.vstack([places + rng.normal(0, lengths[1], (150, 2)), places[:50]])
     moments = LocalMoments(rng.integers(1, most_events, 150), rng.normal(0, 0.1, 150))
     observations = Observations.one_per_site(Sites.points(*places.T), moments, Levels.overall(150, 0, 0), 10)
     posterior = solve(observations, Prior(*lengths, directions(rng), sd=sd, nugget=0.01 * sd))
+    posterior = replace(posterior, inverse=None) if inverts_again else posterior
     (field,), (mean, spread) = (
         predict(posterior, [Quantity()], *points.T, SILENT),
         plain_prediction(posterior, Quantity(), points),
