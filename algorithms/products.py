@@ -50,6 +50,8 @@ def quadratic_forms(symmetric: Floats, columns: Floats, single: bool = False) ->
 
 def submatrix(matrix: Floats, which: Ints) -> Floats:
     """These rows and columns of a matrix in C order. It is several times faster than `np.ix_`."""
+    if 3 * len(which) > len(matrix):
+        return matrix.take(which, axis=0).take(which, axis=1)
     return matrix.take(which.astype(np.int64)[:, None] * len(matrix) + which)
 
 

@@ -11,6 +11,7 @@ from ...algorithms.figures.panels import Panel
 from ...algorithms.figures.scales import sequential
 from ...algorithms.geometry.polygons import polygon_moments
 from ...algorithms.inversion.evidence import CLEAR, evidence_of_faults
+from ...algorithms.inversion.solving.solver import capped_settings
 from ...algorithms.maps.model import BModel
 from ...algorithms.maps.posterior_map import PosteriorMap
 from ...algorithms.maps.results import MapResult
@@ -154,7 +155,14 @@ def add_model_table(page: Page, model: BModel) -> None:
         "length_across_km": ("Smoothing length across faults (km)", prior.length_across_km),
         "length_isotropic_km": (f"Smoothing length{elsewhere} (km)", prior.length_isotropic_km),
     }
-    fitted = [*posterior.fitted, *prior.stretched * ("stretch" in posterior.fitted)]
+    origin = {
+        name: words
+        for names, words in (
+            (posterior.fitted, "fitted"),
+            (capped_settings(posterior), "fitted, but held at its limit"),
+        )
+        for name in (*names, *prior.stretched * ("stretch" in names))
+    }
     shown = ["sd", "fine_odds", "nugget", *prior.lengths_in_use]
     shown += ["period_sd", "period_nugget"] * (posterior.observations.period_count > 1)
     page.table(
@@ -167,7 +175,7 @@ def add_model_table(page: Page, model: BModel) -> None:
                 model.prior_b,
                 "fitted" if posterior.observations.levels.sd[0] else "fixed",
             ),
-            *((*settings[name], "fitted" if name in fitted else "fixed") for name in shown),
+            *((*settings[name], origin.get(name, "fixed")) for name in shown),
             (
                 "How well the model fits (log evidence)",
                 f"{posterior.log_evidence:,.1f}",

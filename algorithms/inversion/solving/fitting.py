@@ -83,6 +83,10 @@ class Fit:
     def penalty(self, prior: Prior) -> float:
         return float(0.5 * self._precision @ (self._logs(prior) - self._center) ** 2)
 
+    def at_their_limit(self, prior: Prior) -> list[str]:
+        """The settings that the fit would have raised further."""
+        return [name for name, room in zip(self._names, self._highest - self._logs(prior)) if room < 1e-6]
+
     def converge(self, blocks: Blocks, prior: Prior, observed: Gaussians, progress: Progress) -> State:
         damping, last_step, last_move = np.ones(len(self._names)), np.zeros(len(self._names)), math.inf
         share, (least_move, least_gain), slope = 1.0, self._tolerance, None

@@ -96,6 +96,12 @@ def rival_score(
     return state.log_evidence - fit.penalty(state.prior)
 
 
+def capped_settings(posterior: Posterior) -> list[str]:
+    """The fitted settings that stopped at their upper limit."""
+    is_dense = len(posterior.observations.sites) <= posterior.dense_limit
+    return Fit(posterior.observations, posterior.start, posterior.fitted, is_dense).at_their_limit(posterior.prior)
+
+
 def smoothed_at_sites(posterior: Posterior, likelihoods: Sequence[Likelihood], progress: Progress) -> list[Floats]:
     """What the same prior would map at the sites from other data there. It is solved on small blocks only."""
     observations, prior, maps = posterior.observations, posterior.prior, []

@@ -17,7 +17,7 @@ from bvalue_maps.algorithms.inversion.settings import PriorSettings
 from bvalue_maps.algorithms.inversion.solving.likelihoods import Counts, LocalMoments, Magnitudes
 from bvalue_maps.algorithms.inversion.solving.observations import Levels, Observations
 from bvalue_maps.algorithms.inversion.solving.prediction import field_at
-from bvalue_maps.algorithms.inversion.solving.solver import solve
+from bvalue_maps.algorithms.inversion.solving.solver import capped_settings, solve
 from bvalue_maps.algorithms.maps import cells
 from bvalue_maps.algorithms.maps.cells import Method
 from bvalue_maps.algorithms.maps.model import fit_events, used_events
@@ -124,6 +124,16 @@ def test_a_general_optimizer_cannot_better_the_default_fit(seed):
 
     ours = np.log([best.prior.setting(name) for name in log_sd])
     assert minimize(loss, ours, method="L-BFGS-B", options={"eps": 0.01, "maxiter": 4}).fun > loss(ours) - 0.03
+
+
+@pytest.mark.parametrize(("dense_limit", "capped"), [(3000, []), (0, ["length_isotropic_km"])])
+def test_a_length_that_stops_at_its_limit_is_known(dense_limit, capped):
+    x, y = Grid.covering((0, 0, 200, 200), 10).centers()
+    moments = LocalMoments(np.full(len(x), 1000), 0.2 * np.sin(x / 60) * np.cos(y / 60))
+    observations = Observations.one_per_site(Sites.points(x, y), moments, Levels.overall(len(x), 0, 1), 10)
+    posterior = solve(observations, Prior(10, 10, 10), ["sd", "length_isotropic_km"], dense_limit=dense_limit)
+    assert capped_settings(posterior) == capped
+    assert (posterior.prior.length_isotropic_km > 40.01) == (not capped)
 
 
 def test_given_settings_are_kept(truth):
