@@ -10,7 +10,7 @@ from qgis import utils
 from qgis.core import QgsApplication, QgsProject
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, QEventLoop, QPoint, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAbstractButton, QApplication, QDialog, QDockWidget, QToolBar
+from qgis.PyQt.QtWidgets import QAbstractButton, QApplication, QDialog, QDockWidget, QTextEdit, QToolBar
 
 iface, seen = utils.iface, {"errors": []}
 window, canvas = iface.mainWindow(), iface.mapCanvas()
@@ -75,8 +75,10 @@ def draw_section(desktop):
     dialog.runButton().click()
     while not dialog.runButton().isEnabled():
         settle(50)
+    log = dialog.findChild(QTextEdit, "txtLog").toPlainText()
     dialog.close()
     settle(50)
+    assert desktop.section is not None, log
     seen["new on the map"] = [layer.name() for layer in canvas.layers() if layer not in before]
     seen["in the panel"] = [(layer.name(), layer.crs().isValid()) for layer in desktop.section.canvas.layers()]
     trigger(desktop, "Print")
