@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...parallel import slices
 from ...products import in_single_precision, mirror_upper, product
 from ...progress import Progress
-from ..kernel import VANISHING
+from ..kernel import NEGLIGIBLE, VANISHING
 
 _STRIP, _LEAST_STRIPS = 192, 5
 _WIDEST_BAND = 0.38  # as a share of the matrix; beyond it, LAPACK's dense routines are faster
@@ -20,11 +20,12 @@ _SINGLE_PRECISION_CONDITION = 1000
 _SINGLE_PRECISION_NOISE = 10.0  # beside more, the field's own variance would be lost in rounding
 
 
-def invert(matrix: Floats, progress: Progress) -> tuple[Floats, float]:
-    """The inverse and log determinant of a positive definite matrix, which is overwritten."""
+def invert(matrix: Floats, progress: Progress, negligible: float | None = None) -> tuple[Floats, float]:
+    """The inverse and log determinant of a positive definite matrix, which is overwritten. Entries far from
+    the diagonal may be left out where they are `negligible`; by default, where they vanish beside it."""
     strips = slices(len(matrix), _STRIP)
     if len(strips) >= _LEAST_STRIPS:
-        ends = _band_ends(matrix, strips)
+        ends = _band_ends(matrix, strips, negligible or VANISHING * np.diagonal(matrix).min())
         if np.mean(ends - [strip.stop for strip in strips]) < _WIDEST_BAND * len(matrix):
             return _invert_band(matrix, strips, ends, progress)
     factor, log_determinant = _factorize(matrix, progress)
@@ -45,10 +46,9 @@ def _inverse_from(factor: Floats) -> Floats:
     return mirror_upper(get_lapack_funcs("potri", (factor,))(factor, lower=True, overwrite_c=True)[0].T)
 
 
-def _band_ends(matrix: Floats, strips: Sequence[slice]) -> Ints:
+def _band_ends(matrix: Floats, strips: Sequence[slice], least: float) -> Ints:
     """For each strip of rows, the column from which on it and all earlier strips are negligible. Cells are numbered
     from south to north, so a wide map's covariance is a band."""
-    least = VANISHING * np.diagonal(matrix).min()
     above = (matrix[strip, strip.start :] for strip in strips)
     widths = [
         np.flatnonzero(np.maximum(rows.max(axis=0), -rows.min(axis=0)) >= least).max(initial=0) + 1 for rows in above
@@ -83,8 +83,8 @@ def rough_inverse(covariance: Floats, noise: Floats, progress: Progress) -> Floa
     `covariance` has no negative entry and has `noise` on its diagonal, so the rows' sums bound its condition.
     """
     if (covariance.sum(axis=1) / noise).max() < _SINGLE_PRECISION_CONDITION and noise.max() < _SINGLE_PRECISION_NOISE:
-        covariance = in_single_precision(covariance)
-    return invert(covariance, progress)[0]
+        return invert(in_single_precision(covariance), progress)[0]
+    return invert(covariance, progress, NEGLIGIBLE * noise.min())[0]
 
 
 def add_to_diagonal(inverse: Floats, change: Floats) -> float:

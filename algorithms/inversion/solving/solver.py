@@ -35,7 +35,8 @@ def solve(
     """
     require_sparse_enough(observations, prior)
     is_dense, is_whole = len(observations.sites) <= dense_limit, len(observations) <= dense_limit
-    fit, stage = Fit(observations, prior, fitted, is_dense), progress.stages(sketch=1, blocks=2, whole=3)
+    fit = Fit(observations, prior, fitted, is_dense, _for_its_size(FINE, observations))
+    stage = progress.stages(sketch=1, blocks=2, whole=3)
     first, observed = _sketch(observations, prior, fitted, is_dense, stage.sketch.quiet())
     blocks = fit.blocks(len(observations) if is_whole and not fitted else _BLOCK_SIZE, progress)
     state = fit.converge(blocks, first, observed, stage.blocks)
@@ -62,6 +63,11 @@ def solve(
     )
 
 
+def _for_its_size(tolerance: tuple[float, float], observations: Observations) -> tuple[float, float]:
+    """The log evidence grows with the data, so this finds a large problem's settings as closely as a usual one's."""
+    return tolerance[0], tolerance[1] * max(len(observations.sites) / DENSE_LIMIT, 1)
+
+
 def _sketch(
     observations: Observations, prior: Prior, fitted: Sequence[str], is_dense: bool, progress: Progress
 ) -> tuple[Prior, Gaussians]:
@@ -72,7 +78,7 @@ def _sketch(
     # With periods, a small block spans too few sites to tell a length.
     if len(observations) <= _BLOCK_SIZE or (fitted and observations.period_count > 1):
         return prior, observed
-    rough = Fit(observations, prior, fitted, is_dense, ROUGH)
+    rough = Fit(observations, prior, fitted, is_dense, _for_its_size(ROUGH, observations))
     state = rough.converge(rough.blocks(_BLOCK_SIZE // 2, progress), prior, observed, progress)
     return state.prior, likelihood.stand_in(state.cavity, state.solution.levels[0], state.prior.variance)[0]
 
