@@ -33,4 +33,5 @@ mount --bind "$checkout" "$root/src/bvalue"
 [ ! -d "$data" ] || mount --bind -o ro "$data" "$root/data"
 [ -d "$data" ] && export BVALUE_DATA=/data || unset BVALUE_DATA
 export VENV=/opt/venv LANG=C.UTF-8 PYTHONDONTWRITEBYTECODE=1
-exec chroot "$root" bash -c 'cd /src/bvalue && "$@"' - "${@:-.ci/run}"
+# A new chroot does not even have make.
+exec chroot "$root" bash -c 'cd /src/bvalue && scripts/setup.sh qgis && "$@"' - "${@:-.ci/run}"
